@@ -205,7 +205,7 @@ def constant(
 ) -> None:
     """One dimensional number, of the `kind` of quantity that its name says unless one is given."""
     usual = _PLAUSIBLE[kind or name]
-    if isinstance(value, float) and value > 0 and usual.low <= value <= usual.high:
+    if isinstance(value, float) and (usual.low <= value <= usual.high if value else allow_zero):
         return
     sign = non_negative if allow_zero else positive
     plausible(name, single(name, sign(name, value, allow_inf=allow_inf)), kind or name)

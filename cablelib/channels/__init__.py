@@ -13,6 +13,7 @@ and each gate x obeys dx/dt = α (1 − x) − β x.
 -67.9 mV
 """
 
+from cablelib.channels._gating import FixedRate as FixedRate
 from cablelib.channels._gating import Gating as Gating
 from cablelib.channels._gating import as_channels as as_channels
 from cablelib.channels._gating import fastest_gate_time as fastest_gate_time

@@ -75,6 +75,8 @@ class Gate:
         function = getattr(self, name)
         with np.errstate(all="ignore"):  # an exponential may overflow on the way to a fair value
             values = _checks.applied(name, function, V, "voltages")
+            if 0 <= values.min(initial=0) <= values.max(initial=0) < np.inf:
+                return values
             if np.isnan(values).any():
                 near = _checks.applied(name, function, V + OFF_ROUND, "voltages")
                 values = np.where(np.isnan(values), near, values)

@@ -9,7 +9,15 @@ import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from cablelib import _checks
-from cablelib.channels import ActiveMembrane, Channel, Channels, Gate, Profile, as_channels
+from cablelib.channels import (
+    ActiveMembrane,
+    Channel,
+    Channels,
+    FixedRate,
+    Gate,
+    Profile,
+    as_channels,
+)
 from cablelib.units import cm, mS, ms, mV, ohm, uF
 
 # α and β of m, h and n, per ms at 6.3 °C, for u millivolts above −65 mV.
@@ -195,7 +203,7 @@ def _open_conductances(densities: list, gates: NDArray) -> tuple[NDArray, NDArra
 
 
 @dataclass(frozen=True)
-class _Rate:
+class _Rate(FixedRate):
     """One of the six, in 1/s, as a function of volts. Equal rates let membranes share a table."""
 
     gate: str
@@ -204,7 +212,7 @@ class _Rate:
 
     def __call__(self, V: NDArray) -> NDArray:
         u = np.minimum(np.maximum(V / mV, -1000), 1000) + 65
-        return _RATES[self.gate][self.side](u) * self.speed_up / ms
+        return _RATES[self.gate][self.side](u) * (self.speed_up / ms)
 
 
 @lru_cache(maxsize=64)

@@ -58,7 +58,14 @@ def test_runs_together_are_the_runs_apart():
     assert simulate_many([], ms, ms, record=[0]) == []
 
 
-@pytest.mark.parametrize("model", [AXON, Fibre(mm, um, Bistable(PASSIVE, 0.01, 0.1), 40)])
+class StepsItself(HodgkinHuxley):
+    pass
+
+
+@pytest.mark.parametrize(
+    "model",
+    [AXON, Fibre(mm, um, Bistable(PASSIVE, 0.01, 0.1), 40), Fibre(mm, um, StepsItself(), 40)],
+)
 def test_a_run_in_two_parts_is_the_whole_run(model):
     options = {"inputs": [KICK, Current(mm, lambda t: 20 * pA * t / ms)], "record": [0, mm]}
     whole, first = (simulate(model, span, 10 * us, **options) for span in (4 * ms, 0.6 * ms))
