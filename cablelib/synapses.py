@@ -11,8 +11,6 @@ membrane potential, and a simulation that uses the block must be given its `rest
 """
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -21,6 +19,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cablelib import _checks
 from cablelib._checks import Values
+from cablelib.compartments import Events
 from cablelib.morphology import Site
 from cablelib.tree import PassiveTree
 
@@ -29,106 +28,6 @@ __all__ = ["Events", "bistable_range", "magnesium_block", "shunt_level", "steady
 # Jahr and Stevens's (1990) constants: 0.062 per mV, and the mol/m³ that blocks half at 0 V.
 _V_B = 1e-3 / 0.062
 _HALF_BLOCK = 3.57
-
-
-@dataclass(frozen=True, eq=False)
-class Events:
-    """A waveform in which each event adds e^(−t/decay) − e^(−t/rise), scaled to the height `peak`.
-
-    Give it to a `Synapse` or a `Current`, or call it with times in seconds. Each value costs one
-    search among the events, however many of them overlap.
-
-    Parameters
-    ----------
-    times : array_like
-        When the events start, in seconds, in any order. There may be one, or none.
-    peak : array_like
-        The height of an event by itself, in the unit of the input that it is given to: one for all
-        the events, or one for each.
-    rise : float
-        The time constant of the rise, in seconds. At zero an event starts with a jump. If it equals
-        `decay`, an event is an alpha function.
-    decay : float
-        The time constant of the decay, in seconds. It must be at least `rise`.
-
-    Examples
-    --------
-    >>> from cablelib.units import ms, nS
-    >>> g = Events([0, 20 * ms], peak=1 * nS, rise=2 * ms, decay=50 * ms)
-    >>> print((g([-1 * ms, 6.7 * ms, 26.7 * ms]) / nS).round(2))
-    [0.  1.  1.7]
-    """
-
-    times: ArrayLike
-    peak: ArrayLike
-    rise: float
-    decay: float
-
-    def __post_init__(self) -> None:
-        times = np.array(_checks.real("times", self.times), ndmin=1)
-        peak = np.array(_checks.real("peak", self.peak))
-        if times.ndim != 1:
-            raise ValueError(f"times must be a list of numbers, got shape {times.shape}")
-        if peak.shape not in ((), times.shape):
-            raise ValueError(
-                f"peak must be one number, or one for each of the {len(times)} times, "
-                f"got shape {peak.shape}"
-            )
-        _checks.constant("rise", self.rise, "time", allow_zero=True)
-        _checks.constant("decay", self.decay, "time")
-        if self.rise > self.decay:
-            raise ValueError(f"rise must be at most decay, {self.decay:g} s, got {self.rise:g}")
-        # A long train is fair, but one on whole seconds, or a sparse one, was probably in ms.
-        if len(times) and times.max() > 1:
-            if not (times % 1).any():
-                _checks.plausible("times", times.max(), "time")
-            elif len(times) < times.max():
-                _checks.plausible("times", times.max(), "duration")
-        times.flags.writeable = peak.flags.writeable = False
-        object.__setattr__(self, "times", times)
-        object.__setattr__(self, "peak", peak if peak.ndim else float(peak))
-
-    def __call__(self, t: ArrayLike) -> Values:
-        t = _checks.real("t", t)
-        starts, bound, values = self._just_after_each
-        last = np.searchsorted(starts, t, side="right") - 1
-        # Before the first event, -1 picks the zeros that close `bound` and `values`.
-        since = np.where(last < 0, 0, t - starts[last])
-        return (values[last] * self._left_of_rise(since) + bound[last] * self._shape(since))[()]
-
-    @property
-    def peak_time(self) -> float:
-        """The time from the start of a lone event to its peak, in seconds."""
-        if not self.rise:
-            return 0.0
-        return self.decay / float(scipy.special.exprel(math.log(self.decay / self.rise)))
-
-    @cached_property
-    def _just_after_each(self) -> tuple[NDArray, NDArray, NDArray]:
-        """Two numbers hold the whole past: the sum of the decaying exponentials, and the value."""
-        order = np.argsort(self.times, kind="stable")
-        starts = np.asarray(self.times)[order]
-        sizes = np.broadcast_to(self.peak, starts.shape)[order] / self._shape(self.peak_time)
-        gaps = np.diff(starts, prepend=starts[:1])
-        across = np.column_stack(
-            [sizes, np.exp(-gaps / self.decay), self._left_of_rise(gaps), self._shape(gaps)]
-        )
-        bound, values = [0.0], [0.0]
-        for size, decayed, left, risen in across.tolist():
-            values.append(values[-1] * left + bound[-1] * risen)
-            bound.append(bound[-1] * decayed + size)
-        return np.append(starts, np.inf), np.roll(bound, -1), np.roll(values, -1)
-
-    def _left_of_rise(self, t: NDArray) -> NDArray:
-        return np.exp(-t / self.rise) if self.rise else np.zeros_like(t)
-
-    def _shape(self, t: NDArray | float) -> NDArray:
-        """The difference of exponentials, over that of their rates so that it cannot cancel."""
-        decayed = np.exp(-t / self.decay)
-        if not self.rise:
-            return decayed
-        rate = 1 / self.rise - 1 / self.decay
-        return decayed * (-np.expm1(-rate * t) / rate if rate else t)
 
 
 def magnesium_block(V: ArrayLike, magnesium: float = 1.0) -> Values:

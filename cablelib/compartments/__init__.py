@@ -16,6 +16,7 @@ write a pulse that could fall between those samples as a `Pulse` or a `Sampled`.
 
 from cablelib._checks import TooLargeError
 from cablelib.channels import Channels, Excitable
+from cablelib.compartments._events import Events as Events
 from cablelib.compartments._inputs import Current, Field, Synapse, VoltageClamp
 from cablelib.compartments._models import Along, Fibre, Tree
 from cablelib.compartments._recording import Recording

@@ -33,7 +33,7 @@ class Circuit:
         self.axial = np.concatenate([mesh.axial for mesh in meshes])
         self.coupling = self.axial + np.bincount(self.parents, self.axial, self.size)
 
-        self.capacitance, self._leak = np.zeros(self.size), np.zeros((2, self.size))
+        self.capacitance, self.leak = np.zeros(self.size), np.zeros((2, self.size))
         self.others: list[tuple[NDArray, Channels]] = []
         self._gated: dict[tuple, list] = defaultdict(list)
         self._meshes, self.given_rest = meshes, rest
@@ -42,6 +42,11 @@ class Circuit:
             for region in mesh.regions:
                 self._add(region._replace(owners=region.owners + start), reversal)
         self.gatings = [self._gating(kinds, parts) for kinds, parts in self._gated.items()]
+        self.has_channels = bool(self.gatings or self.others)
+        # Most often one Gating has every node, and there is nothing to add to its totals.
+        parts = [*self.gatings, *self.others]
+        is_alone = len(parts) == 1 and isinstance(parts[0][0], slice)
+        self._everywhere = self.gatings[0][1] if is_alone else None
 
     def first_guess(self) -> NDArray:
         """At the resting state."""
@@ -52,28 +57,31 @@ class Circuit:
         for nodes, channels in [*self.gatings, *self.others]:
             channels.settle(V[nodes])
 
-    def advance(self, V: NDArray) -> None:
+    def advanced(self, V: NDArray) -> NDArray:
+        """Move the gates on by a step, and give `totals`."""
         for nodes, gating in self.gatings:
             gating.advance(V[nodes])
         for own, channels in self.others:
             channels.advance(V[own])
+        return self.totals(V)
 
-    def membrane(self, V: NDArray) -> tuple[NDArray, NDArray]:
-        """The current inward through each node's channels, and their conductance."""
-        totals = self._leak
+    def totals(self, V: NDArray) -> NDArray:
+        """Two new rows, like `leak` but for all else in the membrane: Σ g and Σ gE at each node."""
+        if self._everywhere:
+            return self._everywhere.totals()
+        totals = np.zeros((2, self.size))
         for nodes, gating in self.gatings:
-            if isinstance(nodes, slice):
-                totals = totals + gating.totals()
-            else:
-                totals = totals.copy()
-                totals[:, nodes] += gating.totals()
-        conductance = totals[0]
-        inward = totals[1] - conductance * V
+            totals[:, nodes] += gating.totals()
         for own, channels in self.others:
             outward, slope = channels.current(V[own])
-            inward[own] -= outward
-            conductance = conductance + np.bincount(own, slope, self.size)
-        return inward, conductance
+            totals[0, own] += slope
+            totals[1, own] += slope * V[own] - outward
+        return totals
+
+    def membrane(self, V: NDArray) -> tuple[NDArray, NDArray]:
+        """The current inward through each node's membrane, and its conductance."""
+        conductance, source = self.leak + self.totals(V)
+        return source - conductance * V, conductance
 
     def add_axial(self, V: NDArray, inward: NDArray) -> NDArray:
         """Taking differences first means that a uniform voltage drives exactly nothing."""
@@ -83,6 +91,10 @@ class Circuit:
         inward += from_parent
         inward -= np.bincount(self.parents, from_parent, self.size)
         return inward
+
+    def unbalanced(self, equations: NDArray, V: NDArray) -> NDArray:
+        """The current that is left over at each node, if V is put into the Solver's equations."""
+        return self.add_axial(V, equations[1] - (equations[0] - self.coupling) * V)
 
     def solver(self, dtype: DTypeLike) -> Solver:
         """The diagonal that it is given must include `coupling`."""
@@ -111,8 +123,8 @@ class Circuit:
             self.others.append((nodes, cast(Excitable, membrane).channels(total, self._dt)))
 
     def _add_leak(self, owners: NDArray, conductances: NDArray, reversal: float) -> None:
-        np.add.at(self._leak[0], owners, conductances)
-        np.add.at(self._leak[1], owners, conductances * reversal)
+        np.add.at(self.leak[0], owners, conductances)
+        np.add.at(self.leak[1], owners, conductances * reversal)
 
     def _gating(self, kinds: tuple, parts: list) -> tuple[Nodes, Gating]:
         owners, amounts = (np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))

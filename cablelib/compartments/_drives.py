@@ -8,111 +8,147 @@ from numpy.typing import NDArray
 
 from cablelib import _checks
 from cablelib.compartments._circuit import Circuit
+from cablelib.compartments._clock import Clock
 from cablelib.compartments._inputs import Current, Field, Input, Synapse, VoltageClamp
 from cablelib.compartments._mesh import Mesh
-from cablelib.compartments._schedule import Clock, Schedule
+from cablelib.compartments._schedule import Schedule, columns_of
+from cablelib.compartments._waveforms import Waveform
 
 # An ideal clamp is a conductance this large, in siemens. Nothing is subtracted from it.
 _IDEAL = 1e30
 
 
 class Attached(NamedTuple):
-    """An input, with its node in the circuit. A Field has its mesh's first node."""
+    """An input, with its node and its column of currents. A Field has its mesh's first node."""
 
     source: Any
     node: int
+    column: int
     mesh: Mesh
     probes: int
 
 
 class Drive:
-    """What the time loop asks of any input. `readings` has a row for each sample, if it is kept."""
+    """What the time loop asks of any input.
+
+    The loop measures each node's voltage from its value at the `start`, and calls that v.
+    `currents` has a column for every input of every kind, and a row for each sample if it is kept.
+    """
 
     # The attribute that holds the waveform, and the kind of quantity that it is.
     waveform, quantity = "", ""
     just_before = False
+    # Whether `read` needs the voltage under each input.
+    reads_voltage = False
 
     def __init__(
-        self, inputs: Sequence[Attached], circuit: Circuit, clock: Clock, keep: bool
+        self,
+        inputs: Sequence[Attached],
+        circuit: Circuit,
+        clock: Clock,
+        start: NDArray,
+        currents: NDArray,
     ) -> None:
-        self.sources = [one.source for one in inputs]
-        self.nodes, self.circuit, self.clock = np.array([i.node for i in inputs]), circuit, clock
-        waveforms = [getattr(source, self.waveform) for source in self.sources]
+        self.sources, self.circuit, self.clock = [one.source for one in inputs], circuit, clock
+        self.nodes = np.array([one.node for one in inputs])
+        self.columns = columns_of([one.column for one in inputs])
         self.schedule = Schedule(
             self.waveform,
             self.quantity,
-            waveforms,
+            [getattr(source, self.waveform) for source in self.sources],
             [one.probes for one in inputs],
             clock,
             just_before=self.just_before,
         )
-        self.readings = np.zeros((clock.samples * keep, len(inputs)))
+        self.start, self.currents = start[self.nodes], currents
         self.prepare(inputs)
 
     def prepare(self, inputs: Sequence[Attached]) -> None:
         """Work out whatever stays the same."""
 
-    def add(self, step: int, V: NDArray, net: NDArray, diagonal: NDArray) -> None:
-        """Add the current into each node at the voltage V, and the conductance that it has."""
+    def load(self, block: range) -> None:
+        """Work out the waveforms for these steps."""
+        self.first, (self.mean, self.edges) = block.start, self.schedule.over(block)
+
+    def add(self, step: int, v: NDArray, equations: NDArray) -> None:
+        """Add each input's g to the first row of its node's equation, and gE + I to the second."""
         raise NotImplementedError
 
-    def finish(self, step: int, V: NDArray, change: NDArray) -> None:
-        """The step is made. `change` was θ times the change in the voltage."""
+    def finish(self, step: int, v: NDArray, change: NDArray) -> None:
+        """The step has ended at v. The real part of `change` is how far it went."""
 
-    def read(self, step: int, V: NDArray, reading: NDArray) -> None:
-        """Write the current that each input passes at the start of this step."""
-        row = self.schedule.row(step)
-        reading[:] = self.schedule.edges[row]
+    def read(self, samples: slice) -> None:
+        """Work out `currents` at these samples. With `reads_voltage`, it holds v until then."""
+        every, own = self.clock.every, (samples, self.columns)
+        edges = slice(samples.start * every - self.first, samples.stop * every - self.first, every)
+        self.currents[own] = self.passed(self.edges[edges], self.currents[own])
 
-    def currents(self) -> NDArray:
-        return self.readings
+    def passed(self, values: NDArray, v: NDArray) -> NDArray:
+        """The currents when the waveforms have these values."""
+        return values
 
-    def add_supply(self, membrane_currents: NDArray) -> None:
-        """Add the current that electrodes bring to each node, which must cross the membrane."""
-        np.add.at(membrane_currents.T, self.nodes, self.readings.T)
+    def conclude(self, last_samples: NDArray, membrane_currents: NDArray) -> None:
+        """Add what electrodes bring to each node, which must cross the membrane, if that is kept.
+
+        `last_samples` says where the run of each column of `currents` has ended.
+        """
+        if len(membrane_currents):
+            np.add.at(membrane_currents.T, self.nodes, self.currents[:, self.columns].T)
 
     def warn(self) -> None:
         """Of anything doubtful, once the run is over."""
         self.schedule.warn_of_units()
 
 
-class Currents(Drive):
-    waveform, quantity = "amperes", "current"
-
-    def add(self, step: int, V: NDArray, net: NDArray, diagonal: NDArray) -> None:
-        row = self.schedule.row(step)
-        np.add.at(net, self.nodes, self.schedule.mean[row])
-
-
-class Synapses(Drive):
-    waveform, quantity = "siemens", "conductance"
+class Linear(Drive):
+    """Inputs whose g and gE + I are known beforehand, so that a step has only to add them."""
 
     def prepare(self, inputs: Sequence[Attached]) -> None:
-        self._reversals = np.array([source.reversal for source in self.sources], float)
-        self._block_in_hand, self._peaks = -1, np.zeros(len(inputs))
-        sharing = np.bincount(self.nodes)[self.nodes]
+        self._targets = np.append(self.nodes, self.circuit.size + self.nodes)
+
+    def load(self, block: range) -> None:
+        super().load(block)
+        terms = np.empty((len(block), 2, len(self.nodes)), self.mean.dtype)
+        self.write_terms(self.mean, terms[:, 0], terms[:, 1])
+        self.terms = terms.reshape(len(block), -1)
+        self._is_on: list[bool] = np.any(self.terms, axis=1).tolist()
+
+    def write_terms(self, mean: NDArray, conductances: NDArray, sources: NDArray) -> None:
+        """Each has a row for each step."""
+        raise NotImplementedError
+
+    def add(self, step: int, v: NDArray, equations: NDArray) -> None:
+        if self._is_on[step - self.first]:
+            np.add.at(equations.ravel(), self._targets, self.terms[step - self.first])
+
+
+class Currents(Linear):
+    waveform, quantity = "amperes", "current"
+
+    def write_terms(self, mean: NDArray, conductances: NDArray, sources: NDArray) -> None:
+        conductances[:], sources[:] = 0, mean
+
+
+class Synapses(Linear):
+    waveform, quantity = "siemens", "conductance"
+    reads_voltage = True
+
+    def prepare(self, inputs: Sequence[Attached]) -> None:
+        super().prepare(inputs)
+        self._reversals = np.array([source.reversal for source in self.sources]) - self.start
+        self._peaks, sharing = np.zeros(len(inputs)), np.bincount(self.nodes)[self.nodes]
         self._steepest = self.circuit.capacitance[self.nodes] / (self.clock.dt * sharing)
 
-    def add(self, step: int, V: NDArray, net: NDArray, diagonal: NDArray) -> None:
-        here = V.take(self.nodes)
-        conductances = self.conductances(step, here)
-        np.add.at(net, self.nodes, conductances * (self._reversals - here))
-        np.add.at(diagonal, self.nodes, conductances)
+    def write_terms(self, mean: NDArray, conductances: NDArray, sources: NDArray) -> None:
+        self._peaks, conductances[:] = np.maximum(self._peaks, mean.real.max(axis=0)), mean
+        if self.clock.is_complex:  # a steeper rise would carry V past the reversal potential
+            np.minimum(conductances.imag, self._steepest, out=conductances.imag)
+        np.multiply(conductances, self._reversals, sources)
 
-    def conductances(self, step: int, V: NDArray) -> NDArray:
-        row, schedule = self.schedule.row(step), self.schedule
-        if schedule.first != self._block_in_hand:
-            self._block_in_hand = schedule.first
-            self._peaks = np.maximum(self._peaks, schedule.mean.real.max(axis=0))
-            if self.clock.is_complex:  # a steeper rise would carry V past the reversal potential
-                np.minimum(schedule.mean.imag, self._steepest, out=schedule.mean.imag)
-        return schedule.mean[row]
+    def passed(self, values: NDArray, v: NDArray) -> NDArray:
+        return (self._reversals - v) * values
 
-    def read(self, step: int, V: NDArray, reading: NDArray) -> None:
-        row = self.schedule.row(step)
-        np.multiply(self.schedule.edges[row], self._reversals - V.take(self.nodes), reading)
-
-    def add_supply(self, membrane_currents: NDArray) -> None:
+    def conclude(self, last_samples: NDArray, membrane_currents: NDArray) -> None:
         """A synapse's current is part of the membrane's."""
 
     def warn(self) -> None:
@@ -128,21 +164,23 @@ class BlockedSynapses(Synapses):
 
     def prepare(self, inputs: Sequence[Attached]) -> None:
         super().prepare(inputs)
-        self._blocks: dict[int, tuple[Any, list[int]]] = {}
-        for column, source in enumerate(self.sources):
-            self._blocks.setdefault(id(source.block), (source.block, []))[1].append(column)
+        shared: dict[int, tuple[Any, list[int]]] = {}
+        for number, source in enumerate(self.sources):
+            shared.setdefault(id(source.block), (source.block, []))[1].append(number)
+        self._blocks = [(block, np.array(own)) for block, own in shared.values()]
         self._previous: NDArray | None = None
 
-    def conductances(self, step: int, V: NDArray) -> NDArray:
-        if self._previous is None and self.circuit.given_rest is None and not V.any():
-            self._warn_if_lifted(V)
-        middle = V if self._previous is None else 1.5 * V - 0.5 * self._previous
-        self._previous = V
-        return super().conductances(step, V) * self._open(middle)
+    def add(self, step: int, v: NDArray, equations: NDArray) -> None:
+        here = v[self.nodes] + self.start
+        if self._previous is None and self.circuit.given_rest is None and not here.any():
+            self._warn_if_lifted(here)
+        middle = here if self._previous is None else 1.5 * here - 0.5 * self._previous
+        self._previous, shares = here, self._open(middle)
+        self.terms[step - self.first] *= np.concatenate([shares, shares])
+        super().add(step, v, equations)
 
-    def read(self, step: int, V: NDArray, reading: NDArray) -> None:
-        super().read(step, V, reading)
-        reading *= self._open(V.take(self.nodes))
+    def passed(self, values: NDArray, v: NDArray) -> NDArray:
+        return self._open(v + self.start) * super().passed(values, v)
 
     def _warn_if_lifted(self, V: NDArray) -> None:
         """A block that is written for the membrane potential is mostly gone at zero."""
@@ -154,27 +192,28 @@ class BlockedSynapses(Synapses):
             )
 
     def _open(self, V: NDArray) -> NDArray:
-        shares = np.empty(len(V))
-        for block, columns in self._blocks.values():
-            shares[columns] = block(V[columns])
+        """V has a column for each synapse."""
+        shares = np.empty(V.shape)
+        for block, own in self._blocks:
+            here = V[..., own]
+            shares[..., own] = np.broadcast_to(block(here.ravel()), here.size).reshape(here.shape)
         return shares
 
 
-class ResistiveClamps(Drive):
+class ResistiveClamps(Linear):
     waveform, quantity = "volts", "voltage"
+    reads_voltage = True
 
     def prepare(self, inputs: Sequence[Attached]) -> None:
+        super().prepare(inputs)
         self._conductances = 1 / np.array([source.resistance for source in self.sources])
 
-    def add(self, step: int, V: NDArray, net: NDArray, diagonal: NDArray) -> None:
-        row = self.schedule.row(step)
-        drop = self.schedule.mean[row] - V.take(self.nodes)
-        np.add.at(net, self.nodes, self._conductances * drop)
-        np.add.at(diagonal, self.nodes, self._conductances)
+    def write_terms(self, mean: NDArray, conductances: NDArray, sources: NDArray) -> None:
+        conductances[:] = self._conductances
+        sources[:] = self._conductances * (mean - self.start)
 
-    def read(self, step: int, V: NDArray, reading: NDArray) -> None:
-        super().read(step, V, reading)
-        reading[:] = self._conductances * (reading - V.take(self.nodes))
+    def passed(self, values: NDArray, v: NDArray) -> NDArray:
+        return self._conductances * (values - self.start - v)
 
     def warn(self) -> None:
         super().warn()
@@ -190,33 +229,44 @@ class IdealClamps(Drive):
         if len(set(self.nodes.tolist())) < len(self.nodes):
             raise ValueError("inputs has two ideal clamps at one site: give one a resistance")
         self._per_volt = self.circuit.capacitance[self.nodes] / self.clock.dt
-        self._not_membrane = self.circuit.coupling[self.nodes] + self._per_volt / (
-            self.clock.theta or 1
-        )
+        self._coupling = self.circuit.coupling[self.nodes]
         self._last: NDArray | None = None
+        # What each sample reads if the run stops there, with no later step to average.
+        self._foreseen = np.zeros((len(self.currents), len(inputs)))
 
-    def add(self, step: int, V: NDArray, net: NDArray, diagonal: NDArray) -> None:
-        row, nodes = self.schedule.row(step), self.nodes
-        self._before = V[nodes], net[nodes], diagonal[nodes] - self._not_membrane
-        net[nodes], diagonal[nodes] = _IDEAL * (self.schedule.mean[row] - V[nodes]), _IDEAL
+    def load(self, block: range) -> None:
+        super().load(block)
+        self.mean -= self.start
+        self.edges -= self.start
 
-    def finish(self, step: int, V: NDArray, change: NDArray) -> None:
-        (start, net, conductance), nodes, every = self._before, self.nodes, self.clock.every
-        V[nodes] = self.schedule.edges[self.schedule.row(step) + 1]
-        if not len(self.readings):
+    def add(self, step: int, v: NDArray, equations: NDArray) -> None:
+        nodes, (diagonal, sources) = self.nodes, equations
+        self._before = v.copy(), diagonal[nodes], sources[nodes]
+        diagonal[nodes], sources[nodes] = _IDEAL, _IDEAL * self.mean[step - self.first]
+
+    def finish(self, step: int, v: NDArray, change: NDArray) -> None:
+        (before, diagonal, sources), nodes, every = self._before, self.nodes, self.clock.every
+        v[nodes] = self.edges[step + 1 - self.first]
+        if not len(self._foreseen):
             return
-        axial = self.circuit.add_axial(change.real, np.zeros(len(V)))[nodes]
-        mean = (
-            self._per_volt * (V[nodes] - start) + (conductance * change[nodes] - net).real - axial
-        )
+        # The equation has the charging current as far as x, and we want that of the whole step.
+        x, theta = before + self.clock.theta * change, self.clock.theta or 1
+        charging = self._per_volt * ((v - before)[nodes] - (x - before)[nodes] / theta)
+        lacking = (diagonal - self._coupling) * x[nodes] - sources + charging
+        mean = lacking.real - self.circuit.add_axial(x.real, np.zeros(len(v)))[nodes]
         last, self._last = mean if self._last is None else self._last, mean
         if step % every == 0:
-            self.readings[step // every] = (last + mean) / 2
-        if (step + 1) % every == 0:  # in case the run stops there
-            self.readings[(step + 1) // every] = 1.5 * mean - 0.5 * last
+            self.currents[step // every, self.columns] = (last + mean) / 2
+        if (step + 1) % every == 0:
+            self._foreseen[(step + 1) // every] = 1.5 * mean - 0.5 * last
 
-    def read(self, step: int, V: NDArray, reading: NDArray) -> None:
+    def read(self, samples: slice) -> None:
         """`finish` has done it."""
+
+    def conclude(self, last_samples: NDArray, membrane_currents: NDArray) -> None:
+        last, columns = last_samples[self.columns], np.arange(len(last_samples))[self.columns]
+        self.currents[last, columns] = self._foreseen[last, np.arange(len(last))]
+        super().conclude(last_samples, membrane_currents)
 
 
 class Fields(Drive):
@@ -226,7 +276,7 @@ class Fields(Drive):
 
     def prepare(self, inputs: Sequence[Attached]) -> None:
         self._patterns, self._largest = [], 0.0
-        for field, first, mesh, _ in inputs:
+        for field, first, _, mesh, _ in inputs:
             if (points := mesh.points) is None:
                 raise ValueError("a Field needs a cell with coordinates, as one from a file has")
             potential = _checks.real("potential", field.potential(points))
@@ -238,25 +288,30 @@ class Fields(Drive):
             outside[own], self._largest = potential, max(self._largest, np.ptp(potential))
             self._patterns.append((own, self.circuit.add_axial(outside, 0 * outside)[own].copy()))
 
-    def add(self, step: int, V: NDArray, net: NDArray, diagonal: NDArray) -> None:
-        row = self.schedule.row(step)
-        for (nodes, inward), size in zip(self._patterns, self.schedule.mean[row], strict=True):
+    def add(self, step: int, v: NDArray, equations: NDArray) -> None:
+        sizes = self.mean[step - self.first].tolist()
+        for (nodes, inward), size in zip(self._patterns, sizes, strict=True):
             if size:
-                net[nodes] += size * inward
+                equations[1, nodes] += size * inward
 
-    def currents(self) -> NDArray:
-        """A field passes none into the cell."""
-        return np.zeros_like(self.readings)
-
-    def add_supply(self, membrane_currents: NDArray) -> None:
-        for (nodes, inward), sizes in zip(self._patterns, self.readings.T, strict=True):
-            membrane_currents[:, nodes] += np.outer(sizes, inward)
+    def conclude(self, last_samples: NDArray, membrane_currents: NDArray) -> None:
+        """Its columns have held its waveform until now. A field passes no current into the cell."""
+        if len(membrane_currents):
+            for (nodes, inward), sizes in zip(
+                self._patterns, self.currents.T[self.columns], strict=True
+            ):
+                membrane_currents[:, nodes] += np.outer(sizes, inward)
+        self.currents[:, self.columns] = 0
 
     def warn(self) -> None:
         self.schedule.warn_of_units(self._largest)
 
 
 ORDER = (Currents, Synapses, BlockedSynapses, Fields, ResistiveClamps, IdealClamps)
+
+
+def waveform_of(source: Input) -> Waveform:
+    return getattr(source, drive_for(source).waveform)
 
 
 def drive_for(source: Input) -> type[Drive]:

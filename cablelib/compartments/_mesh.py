@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from cablelib.channels import Profile, along
 from cablelib.compartments._models import AnyMembrane, Fibre, Tree
-from cablelib.compartments._outline import outline
+from cablelib.compartments._outline import merged, outline
 from cablelib.morphology import Site
 
 
@@ -61,7 +61,8 @@ class Mesh:
 
     def __init__(self, model: Fibre | Tree, inputs: Sequence[Site]) -> None:
         self._shape = shape = outline(model, inputs)
-        self.places = places = _nodes(shape.fixed, shape.place(inputs), shape.spacing)
+        under_inputs = shape.place(inputs)
+        self.places = places = _nodes(shape.fixed, under_inputs, shape.spacing)
         self.size = len(places)
 
         # A section's parent is the node before it, unless it starts a new branch.
@@ -73,7 +74,7 @@ class Mesh:
         self.parents = np.concatenate([[0], np.where(is_branch, forks, np.arange(self.size - 1))])
 
         # Cut at every node, middle and sample, each patch is one cone in one compartment.
-        self._cuts = cuts = np.unique(np.concatenate([places, middles, shape.ends]))
+        self._cuts = cuts = merged(places, middles, shape.ends)
         lengths, rows = np.diff(cuts), np.searchsorted(shape.ends, cuts[1:])
         sections = np.searchsorted(places, cuts[1:])
         near, far = (self._on_rows(shape.radii, rows, at) for at in (cuts[:-1], cuts[1:]))
@@ -94,6 +95,8 @@ class Mesh:
         self._resistance_so_far = np.concatenate([[0], np.cumsum(resistances)])
         self.axial = np.zeros(self.size)
         self.axial[1:] = 1 / np.bincount(sections, resistances, self.size)[1:]
+        found = self.between(under_inputs)
+        self.input_nodes = np.where(found.weight > 0.5, found.after, found.before)
 
     @property
     def points(self) -> NDArray | None:
@@ -126,10 +129,6 @@ class Mesh:
     def locate(self, sites: Sequence[Site]) -> Between:
         return self.between(self._shape.place(sites))
 
-    def nearest(self, sites: Sequence[Site]) -> NDArray:
-        found = self.locate(sites)
-        return np.where(found.weight > 0.5, found.after, found.before)
-
     def between(self, places: NDArray) -> Between:
         """The voltage along a section changes in proportion to the resistance passed."""
         after = np.minimum(np.searchsorted(self.places, places), self.size - 1)
@@ -150,7 +149,7 @@ class Mesh:
 
 def _nodes(fixed: NDArray, inputs: NDArray, spacing: float) -> NDArray:
     """The fixed places, the inputs, and enough evenly between them."""
-    places = np.union1d(fixed, inputs)
+    places = merged(fixed, inputs)
     # An input within rounding of another node shares it.
     is_close = np.diff(places) < 1e-6 * min(spacing, places[-1])
     if is_close.any():
@@ -164,6 +163,7 @@ def _nodes(fixed: NDArray, inputs: NDArray, spacing: float) -> NDArray:
 
 def _groups(kinds: NDArray) -> Iterator[tuple[int, NDArray]]:
     """Each kind that is present, and where."""
-    order = np.argsort(kinds, kind="stable")
-    for own in np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1):
-        yield kinds[own[0]], own
+    order, first = kinds.argsort(kind="stable"), 0
+    for kind, count in enumerate(np.bincount(kinds).tolist()):
+        if count:
+            yield kind, order[first : (first := first + count)]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from cablelib import _checks
 from cablelib.channels import along
@@ -43,6 +43,12 @@ def outline(model: Fibre | Tree, inputs: Sequence[Site]) -> Outline:
     return _of_fibre(model, inputs) if isinstance(model, Fibre) else _of_tree(model)
 
 
+def merged(*places: ArrayLike) -> NDArray:
+    """All these places in order, each once. They come in sorted runs, which np.unique ignores."""
+    every = np.sort(np.concatenate(places), kind="stable")
+    return every[np.concatenate([[True], every[1:] != every[:-1]])]
+
+
 def _of_fibre(fibre: Fibre, inputs: Sequence[Site]) -> Outline:
     _checks.fits_in_memory(BYTES_PER_NODE * fibre.sections, "use fewer sections")
 
@@ -50,9 +56,10 @@ def _of_fibre(fibre: Fibre, inputs: Sequence[Site]) -> Outline:
         return _checks.position("site", np.array(sites), fibre.length, "its length")
 
     # The node nearest an input moves to lie under it.
-    x, spacing = fibre.x, fibre.length / fibre.sections
-    x[1:-1][np.isin(np.arange(1, fibre.sections), np.rint(place(inputs) / spacing))] = 0
-    nodes = np.unique(np.concatenate([x, place(inputs)]))
+    x, spacing, under_inputs = fibre.x, fibre.length / fibre.sections, place(inputs)
+    nearest = np.rint(under_inputs / spacing).astype(int)
+    x[nearest[nearest < fibre.sections]] = 0
+    nodes = np.sort(np.concatenate([x, under_inputs]))
     nodes = nodes[np.append(np.diff(nodes) > 1e-7 * spacing, True)]
     nodes[0] = 0
 
@@ -100,7 +107,7 @@ def _of_tree(tree: Tree) -> Outline:
 
     # A row's end needs no node if the next row, and no other, goes on from it with its membrane.
     goes_on = (starts[1:] == ends[:-1]) & (kind_of[rows[1:]] == kind_of[rows[:-1]])
-    fixed = np.concatenate([[0, ends[-1]], ends[:-1][~goes_on], starts[1:][~goes_on]])
+    fixed = merged([0, ends[-1]], ends[:-1][~goes_on], starts[1:][~goes_on])
     return Outline(
         ends=ends,
         starts=starts,
@@ -111,6 +118,6 @@ def _of_tree(tree: Tree) -> Outline:
         membranes=membranes,
         kind_of=kind_of[rows],
         spacing=tree.spacing,
-        fixed=np.unique(fixed),
+        fixed=fixed,
         place=place,
     )

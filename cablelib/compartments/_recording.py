@@ -11,9 +11,9 @@ from cablelib import _checks
 from cablelib.channels import Gate
 from cablelib.compartments import _start
 from cablelib.compartments._circuit import Circuit
+from cablelib.compartments._clock import Clock
 from cablelib.compartments._drives import Drive
 from cablelib.compartments._mesh import Mesh, Patches
-from cablelib.compartments._schedule import Clock
 from cablelib.morphology import Site
 
 EXTRAS = ("I", "gates", "I_membrane")
@@ -102,6 +102,8 @@ class Recorder:
         meshes: Sequence[Mesh],
         drives: Sequence[Drive],
         clock: Clock,
+        start: NDArray,
+        currents: NDArray,
         sites: Sequence[Site],
         keep: Collection[str],
         until: Callable[[NDArray], bool] | None,
@@ -116,21 +118,29 @@ class Recorder:
         self._weights = np.array([place.weight for place in places])
         self._on_nodes = np.array_equal(self._before, self._after)
 
+        self._start, self._start_at_sites = start, np.empty(self._before.shape)
+        self._at_sites(start, self._start_at_sites)
         self._V = np.empty((clock.samples, *self._before.shape))
         self._all_V = np.empty((clock.samples * ("I_membrane" in keep), circuit.size))
         gates = _start.gates_by_node(circuit) if "gates" in keep else {}
         self._gates = {gate: np.empty_like(self._V) for gate in gates}
         self._ends: dict[int, tuple[int, _start.State]] = {}
-        self._last_readings: dict[int, dict[Drive, NDArray]] = {}
 
-    def take(self, step: int, V: NDArray) -> bool:
-        """Whether every run is over."""
-        sample = step // self._clock.every
-        self._at_sites(V, self._V[sample])
+        self._currents, self._input_nodes = currents, np.zeros(currents.shape[1], np.intp)
         for drive in self._drives:
-            drive.read(step, V, drive.readings[sample])
+            self._input_nodes[drive.columns] = drive.nodes
+        self._reads_voltage = any(drive.reads_voltage for drive in self._drives)
+        self._read = self._taken = 0
+
+    def take(self, step: int, v: NDArray) -> bool:
+        """Whether every run is over. v is measured from the start."""
+        sample = step // self._clock.every
+        self._taken = sample + 1
+        self._at_sites(v, self._V[sample])
+        if self._reads_voltage:
+            v.take(self._input_nodes, None, self._currents[sample], "clip")
         if len(self._all_V):
-            self._all_V[sample] = V
+            self._all_V[sample] = self._start + v
         if self._gates:
             for gate, values in _start.gates_by_node(self._circuit).items():
                 self._at_sites(values, self._gates[gate][sample])
@@ -138,40 +148,42 @@ class Recorder:
         if not (is_last or until):
             return False
         for run, mesh in enumerate(self._meshes):
-            if run not in self._ends and (is_last or (until and until(self._V[sample, run]))):
-                self._last_readings[run] = {d: d.readings[sample].copy() for d in self._drives}
-                state = _start.state_of(self._circuit, run, mesh, V, self._clock.dt)
+            if run not in self._ends and (
+                is_last or (until and until(self._V[sample, run] + self._start_at_sites[run]))
+            ):
+                state = _start.state_of(self._circuit, run, mesh, self._start + v, self._clock.dt)
                 self._ends[run] = sample + 1, state
         return len(self._ends) == len(self._meshes)
+
+    def read_inputs(self) -> None:
+        """Have the drives work out their currents, before they leave the block that they hold."""
+        if self._taken > self._read:
+            for drive in self._drives:
+                drive.read(slice(self._read, self._taken))
+        self._read = self._taken
 
     def largest(self) -> float:
         """The largest voltage recorded."""
         taken = self._V[: max(count for count, _ in self._ends.values())]
-        return max(taken.max(), -taken.min())
+        return np.abs([taken.max(axis=0), taken.min(axis=0)] + self._start_at_sites).max()
 
-    def recordings(self, columns: Sequence[Sequence[tuple[Drive, int]]]) -> list[Recording]:
-        """`columns` says where each of each run's inputs is among the drives."""
-        # A clamp revises a sample in the next step, which a run that has stopped does not take.
-        for run, inputs in enumerate(columns):
-            for drive, column in inputs if self._drives else ():
-                last = self._ends[run][0] - 1
-                drive.readings[last, column] = self._last_readings[run][drive][column]
-        currents = {drive: drive.currents() for drive in self._drives}
-        if len(self._all_V):
-            for V in self._all_V[: max(count for count, _ in self._ends.values())]:
-                V[:] = self._circuit.add_axial(V, np.zeros(len(V)))
-            for drive in self._drives:
-                drive.add_supply(self._all_V)
+    def recordings(self, inputs: Sequence[int]) -> list[Recording]:
+        """`inputs` says how many of the columns of `currents` belong to each run."""
+        counts = [self._ends[run][0] for run in range(len(inputs))]
+        self._V[: max(counts)] += self._start_at_sites
+        for V in self._all_V[: max(counts)]:
+            V[:] = self._circuit.add_axial(V, np.zeros(len(V)))
+        for drive in self._drives:
+            drive.conclude(np.repeat(counts, inputs) - 1, self._all_V)
 
-        runs, clock = [], self._clock
-        for run, inputs in enumerate(columns):
+        runs, clock, firsts = [], self._clock, np.cumsum([0, *inputs])
+        for run in range(len(inputs)):
             count, state = self._ends[run]
-            t = clock.start + clock.dt * (clock.every * np.arange(count))
+            t = clock.time(clock.every * np.arange(count))
             runs.append(Recording(t, self._V[:count, run].T))
             extras: dict[str, Any] = {"state": state}
             if "I" in self._keep:
-                rows = [currents[drive][:count, column] for drive, column in inputs]
-                extras["I"] = np.reshape(rows, (len(inputs), count))
+                extras["I"] = self._currents[:count, firsts[run] : firsts[run + 1]].T
             if "gates" in self._keep:
                 extras["gates"] = self._gates_of(run, state.gates, runs[-1].V)
             if "I_membrane" in self._keep:
@@ -200,7 +212,7 @@ def what_to_keep(keep: Collection[str], samples: int, sites: int, inputs: int, n
     if isinstance(keep, str) or not set(keep) <= set(EXTRAS):
         raise ValueError(f"keep must be a list of some of {list(EXTRAS)}, got {keep!r}")
     kept = {*keep, "I"} if "I_membrane" in keep or 8 * samples * inputs <= 1e8 else set(keep)
-    rows = {"I": 2 * inputs, "gates": 12 * sites, "I_membrane": nodes}
+    rows = {"I": inputs, "gates": 12 * sites, "I_membrane": nodes}
     fewer = "".join(f", or leave {name!r} out of keep" for name in keep)
     _checks.fits_in_memory(
         8 * samples * (sites + 2 + sum(rows[name] for name in kept)),

@@ -1,49 +1,26 @@
-"""Waveforms as each time step feels them, a block of steps at a time so that memory stays small."""
+"""Waveforms as each time step feels them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cablelib import _checks
+from cablelib.compartments._clock import Clock
+from cablelib.compartments._events import Events, Trains
 from cablelib.compartments._waveforms import Pulse, Sampled, Waveform
-
-BLOCK = 1024
 
 # A step in which a function bends by this share of its range is sampled again, this finely.
 _ROUGH, _FINE = 0.02, 1024
 _FUNCTIONS_AT_ONCE = 16
 
 
-@dataclass(frozen=True)
-class Clock:
-    """θ says where in a step the currents are taken: see the package's docstring."""
-
-    start: float
-    dt: float
-    steps: int
-    every: int
-    theta: complex
-
-    @property
-    def samples(self) -> int:
-        return self.steps // self.every + 1
-
-    @property
-    def is_complex(self) -> bool:
-        return bool(self.theta.imag)
-
-
 class Schedule:
-    """Some waveforms, a column for each, over the block of steps in hand.
+    """Some waveforms. A function among them is sampled so many `probes` times in each step.
 
-    `mean` has a row for each step, and `edges` one for each step's start and for the last one's
-    end. A function is sampled so many `probes` times in each step. Where a Pulse jumps on an edge,
-    that has the value after the jump, or with `just_before` the value before it.
-
-    If θ is complex, the mean has j times half the rise across the step added to it, which makes it
-    the waveform's value at that complex time.
+    Where a waveform jumps on the edge of a step, that edge has the value after the jump, or with
+    `just_before` the value before it.
     """
 
     def __init__(
@@ -59,17 +36,58 @@ class Schedule:
         self._name, self._kind, self._clock, self._largest = name, kind, clock, 0.0
         self._shift = (-1e-6 if just_before else 1e-6) * clock.dt
         self._waveforms = [self._checked(waveform) for waveform in waveforms]
-        self._functions: dict[int, list[int]] = {}
+        self._simple: dict[int, Pulse | Sampled] = {}
+        self._functions: dict[int, list[int]] = defaultdict(list)
+        of_one_shape: dict[tuple, dict[int, Events]] = defaultdict(dict)
         for column, waveform in enumerate(self._waveforms):
-            if not isinstance(waveform, Pulse | Sampled):
-                self._functions.setdefault(probes[column], []).append(column)
-        self.first = -BLOCK
+            if _is_function(waveform):
+                self._functions[probes[column]].append(column)
+            elif isinstance(waveform, Events):
+                of_one_shape[waveform.rise, waveform.decay][column] = waveform
+            elif isinstance(waveform, Pulse | Sampled):
+                self._simple[column] = waveform
+        self._trains = [
+            (columns_of(list(events)), Trains(list(events.values()), clock, self._shift))
+            for events in of_one_shape.values()
+        ]
 
-    def row(self, step: int) -> int:
-        """Where a step is in `mean` and `edges`, which this moves on if need be."""
-        if step >= self.first + BLOCK and step < self._clock.steps:
-            self._compute(step - step % BLOCK)
-        return step - self.first
+    def over(self, block: range) -> tuple[NDArray, NDArray]:
+        """The mean in each step, and the value at each edge, with a column for each waveform.
+
+        Ask for the blocks in turn. If θ is complex, the mean has j times half the rise across the
+        step added to it, which makes it the waveform's value at that complex time.
+        """
+        clock, count = self._clock, len(self._waveforms)
+        t = clock.time(np.arange(block.start, block.stop + 1))
+        mean, edges = np.empty((len(block), count)), np.empty((len(t), count))
+        for column, waveform in self._simple.items():
+            if isinstance(waveform, Pulse):
+                mean[:, column], edges[:, column] = _of_pulse(waveform, t, clock.dt, self._shift)
+            else:
+                mean[:, column], edges[:, column] = _mean_of_samples(waveform, t), waveform(t)
+        for own, trains in self._trains:
+            mean[:, own], edges[:, own] = trains.over(block)
+        for probes, columns in self._functions.items():
+            numbers = np.arange(block.start * probes, block.stop * probes + 1)
+            times = clock.time(numbers / probes)
+            for start in range(0, len(columns), _FUNCTIONS_AT_ONCE):
+                some = columns[start : start + _FUNCTIONS_AT_ONCE]
+                mean[:, some], edges[:, some] = self._of_functions(some, times, probes)
+
+        low, high = min(mean.min(), edges.min()), max(mean.max(), edges.max())
+        if not 0 <= low <= high < np.inf:
+            check = _checks.non_negative if self._kind == "conductance" else _checks.real
+            check(self._name, np.array([low, high]))
+        self._largest = max(self._largest, low, high, key=abs)
+        if not clock.is_complex:
+            return mean, edges
+        # The smaller of the two halves' rises cannot carry a value past either edge.
+        early, late = mean - edges[:-1], edges[1:] - mean
+        rise = np.clip(early, np.minimum(late, 0), np.maximum(late, 0))
+        rise[
+            :, [column for column, waveform in self._simple.items() if isinstance(waveform, Pulse)]
+        ] = 0
+        return mean + 1j * rise, edges
 
     def warn_of_units(self, scale: float = 1.0) -> None:
         if self._kind:
@@ -79,7 +97,7 @@ class Schedule:
         clock = self._clock
         if isinstance(waveform, Sampled):
             last = np.asarray(waveform.t)[-1]
-            if last > max(1, 300 * (clock.start + clock.steps * clock.dt)):
+            if last > max(1, 300 * float(clock.time(clock.steps))):
                 late = f"samples run to {last:g} s, far beyond the run. Did you mean * ms?"
                 _checks.warn(late, _checks.UnitWarning)
         if callable(waveform):
@@ -89,68 +107,50 @@ class Schedule:
                 f"{self._name} must be a number, a Pulse, a function of t or, for arrays, Sampled"
             )
         pulse = waveform if isinstance(waveform, Pulse) else Pulse(waveform)
-        if pulse.start > clock.start + clock.steps * clock.dt:
+        if pulse.start > clock.time(clock.steps):
             late = f"a pulse starts at {pulse.start:g} s, after the run. Did you mean * ms?"
             _checks.warn(late, _checks.UnitWarning)
         return pulse
 
-    def _compute(self, first: int) -> None:
-        clock, count = self._clock, len(self._waveforms)
-        numbers = np.arange(first, min(first + BLOCK, clock.steps) + 1)
-        t = clock.start + clock.dt * numbers
-        edges = np.empty((count, len(t)))
-        mean: NDArray = np.empty_like(edges[:, 1:])
-        is_pulse = np.zeros((count, 1), bool)
-        for column, waveform in enumerate(self._waveforms):
-            if isinstance(waveform, Pulse):
-                is_pulse[column] = True
-                mean[column], edges[column] = _of_pulse(waveform, t, clock.dt, self._shift)
-            elif isinstance(waveform, Sampled):
-                mean[column], edges[column] = _mean_of_samples(waveform, t), waveform(t)
-        for probes, columns in self._functions.items():
-            times = clock.start + clock.dt * (
-                np.arange(first * probes, numbers[-1] * probes + 1) / probes
-            )
-            for start in range(0, len(columns), _FUNCTIONS_AT_ONCE):
-                some = columns[start : start + _FUNCTIONS_AT_ONCE]
-                mean[some], edges[some] = self._of_functions(some, times, probes)
-
-        low, high = min(mean.min(), edges.min()), max(mean.max(), edges.max())
-        extremes = np.array([low, high])
-        (_checks.non_negative if self._kind == "conductance" else _checks.real)(
-            self._name, extremes
-        )
-        self._largest = max(self._largest, low, high, key=abs)
-        if clock.is_complex:
-            # The smaller of the two halves' rises cannot carry a value past either edge.
-            early, late = mean - edges[:, :-1], edges[:, 1:] - mean
-            rise = np.clip(early, np.minimum(late, 0), np.maximum(late, 0))
-            mean = mean + 1j * np.where(is_pulse, 0, rise)
-        self.first, self.mean, self.edges = first, mean.T.copy(), edges.T.copy()
-
     def _of_functions(self, columns: list[int], t: NDArray, probes: int) -> tuple[NDArray, NDArray]:
         """Simpson's rule, and a closer look at any step that has a jump or a narrow peak in it."""
         values = np.array([self._sample(column, t) for column in columns], float)
-        middles, sides = values[:, 1::2], values[:, :-1:2] + values[:, 2::2]
-        shape = (len(columns), -1, probes // 2)
-        mean = (4 * middles + sides).reshape(shape).sum(axis=2) / (3 * probes)
-        bends = np.abs(sides - 2 * middles) > _ROUGH * np.ptp(values, axis=1, keepdims=True)
-        if bends.any():
-            rough = bends.reshape(shape).any(axis=2)
-            within = (np.arange(_FINE) + 0.5) / _FINE * self._clock.dt
-            for row in np.flatnonzero(rough.any(axis=1)):
-                times = t[:-1:probes][rough[row], np.newaxis] + within
-                closer = self._sample(columns[row], times.ravel()).reshape(times.shape)
-                mean[row, rough[row]] = closer.mean(axis=1)
-        return mean, values[:, ::probes]
+        middles, shape = values[:, 1::2], (len(columns), -1, probes // 2)
+        bends = values[:, :-1:2] + values[:, 2::2] - 2 * middles
+        mean = np.einsum("ijk->ij", (middles + bends / 6).reshape(shape)) * (2 / probes)
+        is_rough = np.abs(bends) > _ROUGH * np.ptp(values, axis=1, keepdims=True)
+        within = (np.arange(_FINE) + 0.5) / _FINE * self._clock.dt
+        for own in np.flatnonzero(is_rough.any(axis=1)):
+            steps = np.unique(np.flatnonzero(is_rough[own]) // (probes // 2))
+            times = t[steps * probes, np.newaxis] + within
+            mean[own, steps] = (
+                self._sample(columns[own], times.ravel()).reshape(-1, _FINE).mean(axis=1)
+            )
+        return mean.T, values[:, ::probes].T
 
     def _sample(self, column: int, t: NDArray) -> NDArray:
         return _checks.applied(self._name, self._waveforms[column], t, "times")
 
 
-def probes_for(functions: int) -> int:
-    """How often to sample each step of a run that has so many functions. It is even."""
-    return 2 * min(32, max(1, 64 // max(functions, 1)))
+def columns_of(numbers: list[int]) -> NDArray | slice:
+    """An index for these increasing numbers. A slice, if one will do, spares a copy."""
+    is_unbroken = numbers[-1] - numbers[0] == len(numbers) - 1
+    return slice(numbers[0], numbers[-1] + 1) if is_unbroken else np.array(numbers)
+
+
+def block_for(waveforms: Iterable[Waveform]) -> int:
+    """A short block stays in the processor's cache, and a long one calls a function less often."""
+    return 1024 if any(map(_is_function, waveforms)) else 256
+
+
+def probes_for(waveforms: Iterable[Waveform]) -> int:
+    """How often to sample the functions in each step of a run with these waveforms. It is even."""
+    return 2 * min(32, max(1, 64 // max(sum(map(_is_function, waveforms)), 1)))
+
+
+def _is_function(waveform: object) -> bool:
+    """Whether its means must be found by sampling. A subclass of Events may have any shape."""
+    return callable(waveform) and type(waveform) is not Events and not isinstance(waveform, Sampled)
 
 
 def _of_pulse(pulse: Pulse, t: NDArray, dt: float, shift: float) -> tuple[NDArray, NDArray]:

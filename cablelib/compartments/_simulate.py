@@ -1,5 +1,6 @@
 """Setting up a run, or several side by side."""
 
+import itertools
 import math
 from collections.abc import Callable, Collection, Sequence
 
@@ -9,12 +10,13 @@ from numpy.typing import NDArray
 from cablelib import _checks
 from cablelib.compartments import _drives, _start
 from cablelib.compartments._circuit import Circuit
+from cablelib.compartments._clock import Clock
 from cablelib.compartments._inputs import Field, Input
 from cablelib.compartments._mesh import Mesh
 from cablelib.compartments._models import Fibre, Tree
 from cablelib.compartments._outline import BYTES_PER_NODE
 from cablelib.compartments._recording import Recorder, Recording, state_at_end, what_to_keep
-from cablelib.compartments._schedule import BLOCK, Clock, probes_for
+from cablelib.compartments._schedule import block_for, probes_for
 from cablelib.compartments._stepping import THETA, step_through
 from cablelib.morphology import Site
 
@@ -156,27 +158,31 @@ def simulate_many(
     if not runs:
         return []
     steps = every * math.ceil(duration / (dt * every) - 1e-9)
-    clock = Clock(float(earlier[0].t[-1]) if earlier else 0.0, dt, steps, every, THETA[method])
+    block = block_for(_drives.waveform_of(source) for _, given in runs for source in given)
+    clock = Clock(
+        float(earlier[0].t[-1]) if earlier else 0.0, dt, steps, every, THETA[method], block
+    )
 
     meshes = _meshes(runs)
     nodes, inputs = sum(mesh.size for mesh in meshes), sum(len(given) for _, given in runs)
     _checks.fits_in_memory(BYTES_PER_NODE * nodes, "make fewer runs at once, or coarser ones")
     _checks.fits_in_memory(
-        80 * min(BLOCK, steps) * inputs, "use fewer inputs, or fewer runs at once"
+        80 * min(block, steps) * inputs, "use fewer inputs, or fewer runs at once"
     )
     keep = what_to_keep(keep, clock.samples, len(record) * len(runs), inputs, nodes)
 
     circuit = Circuit(meshes, dt, rest)
-    drives, columns = _drives_of(runs, meshes, circuit, clock, "I" in keep)
-    recorder = Recorder(circuit, meshes, drives, clock, list(record), keep, until)
     if earlier:
         V = _start.continued(circuit, meshes, [state_at_end(run) for run in earlier], dt)
     elif initial is None:
         V = _start.at_rest(circuit)
     else:
         circuit.settle(V := np.full(circuit.size, initial, float))
+    currents = np.zeros((clock.samples * ("I" in keep), inputs))
+    drives = _drives_of(runs, meshes, circuit, clock, V, currents)
+    recorder = Recorder(circuit, meshes, drives, clock, V, currents, list(record), keep, until)
     step_through(circuit, drives, recorder, clock, V, method, progress)
-    return recorder.recordings(columns)
+    return recorder.recordings([len(given) for _, given in runs])
 
 
 def _sites(inputs: Sequence[Input]) -> list[Site]:
@@ -193,22 +199,25 @@ def _meshes(runs: Sequence[_Run]) -> list[Mesh]:
 
 
 def _drives_of(
-    runs: Sequence[_Run], meshes: Sequence[Mesh], circuit: Circuit, clock: Clock, keep: bool
-) -> tuple[list[_drives.Drive], list[list[tuple[_drives.Drive, int]]]]:
-    """The drives, and for each input of each run, its drive and its column there."""
+    runs: Sequence[_Run],
+    meshes: Sequence[Mesh],
+    circuit: Circuit,
+    clock: Clock,
+    start: NDArray,
+    currents: NDArray,
+) -> list[_drives.Drive]:
     members: dict[type, list[_drives.Attached]] = {kind: [] for kind in _drives.ORDER}
-    places: list[list[tuple[type, int]]] = []
+    columns = itertools.count()
     for (_, inputs), mesh, first in zip(runs, meshes, circuit.offsets.tolist(), strict=False):
-        nodes, kinds = iter(mesh.nearest(_sites(inputs)).tolist()), map(_drives.drive_for, inputs)
-        pairs = list(zip(inputs, kinds, strict=True))
-        probes = probes_for(sum(callable(getattr(s, kind.waveform)) for s, kind in pairs))
-        places.append([])
-        for source, kind in pairs:
+        nodes, probes = (
+            iter(mesh.input_nodes.tolist()),
+            probes_for(map(_drives.waveform_of, inputs)),
+        )
+        for source in inputs:
             node = first + (0 if isinstance(source, Field) else next(nodes))
-            places[-1].append((kind, len(members[kind])))
-            members[kind].append(_drives.Attached(source, node, mesh, probes))
-    drives = {kind: kind(own, circuit, clock, keep) for kind, own in members.items() if own}
-    return list(drives.values()), [[(drives[kind], n) for kind, n in run] for run in places]
+            attached = _drives.Attached(source, node, next(columns), mesh, probes)
+            members[_drives.drive_for(source)].append(attached)
+    return [kind(own, circuit, clock, start, currents) for kind, own in members.items() if own]
 
 
 def _checked_runs(runs: Sequence[_Run]) -> list[_Run]:

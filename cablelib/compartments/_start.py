@@ -31,7 +31,7 @@ def at_rest(circuit: Circuit) -> NDArray:
     """The voltages at which nothing changes, by Newton's method. The gates are left there."""
     V, step = circuit.first_guess(), 1e-7
     circuit.settle(V)
-    if not circuit.gatings and not circuit.others:
+    if not circuit.has_channels:
         inward, conductance = circuit.membrane(V)
         if np.all(np.abs(inward) <= 1e-15 * conductance):
             return V
@@ -42,7 +42,7 @@ def at_rest(circuit: Circuit) -> NDArray:
         circuit.settle(V)
         inward = circuit.membrane(V)[0]
         slope = (inward - raised) / step
-        change = solver.solve(slope + circuit.coupling, circuit.add_axial(V, inward))
+        change = solver.solve(np.array([slope + circuit.coupling, circuit.add_axial(V, inward)]))
         if np.abs(change).max() < 1e-14:
             _warn_if_unstable(circuit, V)
             return V

@@ -45,7 +45,7 @@ def test_the_solver_against_a_dense_one_on_any_forest(seed, size, kind):
     matrix = np.zeros((size, size), own.dtype)
     matrix[nodes, parents] = matrix[parents, nodes] = -g
     matrix[nodes, nodes] = diagonal
-    assert Solver(parents, g, own.dtype).solve(diagonal, b) == pytest.approx(
+    assert Solver(parents, g, own.dtype).solve(np.array([diagonal, b])) == pytest.approx(
         np.linalg.solve(matrix, b), rel=1e-6, abs=1e-9
     )
 

@@ -17,7 +17,7 @@ from cablelib import (
 )
 from cablelib.compartments import Current, Fibre, Pulse, Synapse, Tree, simulate
 from cablelib.compartments._mesh import Mesh
-from cablelib.compartments._solver import _paths
+from cablelib.compartments._ordering import peel
 from cablelib.units import cm, mm, ms, mV, nA, nS, ohm, um, us
 from tests.book.claims import constants, random_cable, world_of
 from tests.examples import DENDRITE, PASSIVE, RALLPACK_CABLE, RALLPACK_MEMBRANE
@@ -157,7 +157,7 @@ def claims():
     yield "shows its second order", np.allclose(np.divide(errors[:-1], errors[1:]), 4, rtol=0.1)
 
     pyramid = read_swc(io.StringIO(synthetic.pyramidal_swc(0)))
-    rounds = _paths(Mesh(Tree(pyramid, PASSIVE, 20 * um), []).parents)[1].max() + 1
+    rounds = len(peel(Mesh(Tree(pyramid, PASSIVE, 20 * um), []).parents)[0])
     yield "only a handful of rounds", rounds <= 1 + np.log2(len(pyramid.tips))
 
     for g in (0.01 * nS, 10 * nS):
