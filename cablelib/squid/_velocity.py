@@ -1,6 +1,9 @@
 """Chapter 9: the speed of a spike, measured on a simulated axon. `squid` exports it."""
 
+import math
 import warnings
+from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,11 +63,12 @@ def conduction_velocity(
 
 def _extrapolated_speed(membrane: HodgkinHuxley, radius: float) -> float:
     coarse, length_factor = _settled_speed(membrane, radius, 1, 1)
-    for refinement in (2, 4, 8, 16):
+    for previous, refinement in pairwise([1, 2, 3, 6, 12, 24]):
         fine, length_factor = _settled_speed(membrane, radius, refinement, length_factor)
-        if coarse and fine and abs(fine / coarse - 1) < 0.022:
-            return float(fine + (fine - coarse) / 3)  # the error is of second order
-        if refinement > 2 and not (coarse or fine):
+        correction = (fine - coarse) / ((refinement / previous) ** 2 - 1)  # of second order
+        if coarse and abs(correction) < 0.009 * fine:
+            return float(fine + correction)
+        if refinement > 3 and not (coarse or fine):
             break
         coarse = fine
     raise NoPropagationError(
@@ -79,7 +83,7 @@ def _settled_speed(
     """The speed on one grid, or 0 if the spike dies, and the length factor at which it settled."""
     while length_factor <= 32:
         earlier, later = _two_speeds(membrane, radius, refinement, length_factor)
-        if not later or abs(later / earlier - 1) < 4e-4:
+        if not later or abs(later / earlier - 1) < 7e-4:
             return later, length_factor
         length_factor *= 2
     return 0.0, length_factor // 2
@@ -91,19 +95,19 @@ def _two_speeds(
     # The spike's foot rises by e in about this time, and charge diffuses this far meanwhile.
     rise_time = max(0.22 * ms * membrane.speed_up**-0.6, 0.07 * ms)
     diffusion_length = np.sqrt(rise_time * radius / (2 * membrane.Ri * membrane.Cm))
-    positions, length = length_factor * np.array([9, 12, 15]), 15 * length_factor + 5
-    axon = Fibre(length * diffusion_length, radius, membrane, sections=2 * refinement * length)
+    positions, length = length_factor * np.array([7, 10, 13]), 13 * length_factor + 4
+    axon = Fibre(length * diffusion_length, radius, membrane, sections=3 * refinement * length)
     # Enough to fire the axon. More would drive it beyond the table of rates, which is slow.
     charge = 150 * mV * membrane.Cm * 2 * np.pi * radius * diffusion_length
     run = simulate(
         axon,
         duration=2 * length * rise_time,
-        dt=rise_time / (3 * refinement),
+        dt=rise_time / (2 * refinement),
         record=positions * diffusion_length,
         inputs=[Current(0, Pulse(charge / (2 * rise_time), duration=2 * rise_time))],
         method="crank-nicolson",
-        initial=membrane.rest,
-        until=lambda V: V[-1] > _DETECTION_LEVEL + 15 * mV,
+        initial=_rest(),
+        until=lambda V: V[-1] > _DETECTION_LEVEL,
         progress=False,
     )
     if run.V[-1].max() <= _DETECTION_LEVEL:
@@ -111,12 +115,20 @@ def _two_speeds(
     return np.diff(positions) * diffusion_length / np.diff(_arrivals(run))
 
 
+@cache
+def _rest() -> float:
+    """The temperature scales every rate alike, and so does not move it."""
+    return HodgkinHuxley().rest
+
+
 def _arrivals(run: Recording) -> NDArray:
     """When each trace crosses the level. On the foot, t is a smooth function of log(V − rest)."""
     times = []
     for V in run.V:
-        above = int(np.argmax(V > _DETECTION_LEVEL))
+        above = int((V > _DETECTION_LEVEL).argmax())
         near = slice(above - 3, above + 1)
-        heights = np.log((V[near] - V[0]) / (_DETECTION_LEVEL - V[0]))
-        times.append(np.linalg.solve(np.vander(heights), run.t[near])[-1])
+        heights = np.log((V[near] - V[0]) / (_DETECTION_LEVEL - V[0])).tolist()
+        # Lagrange's weights, for the cubic through the four samples at height zero.
+        weights = [math.prod(h / (h - own) for h in heights if h != own) for own in heights]
+        times.append(run.t[near].dot(weights))
     return np.array(times)
