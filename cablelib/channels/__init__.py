@@ -13,7 +13,6 @@ and each gate x obeys dx/dt = α (1 − x) − β x.
 -67.9 mV
 """
 
-from cablelib.channels._gating import FixedRate as FixedRate
 from cablelib.channels._gating import Gating as Gating
 from cablelib.channels._gating import as_channels as as_channels
 from cablelib.channels._gating import fastest_gate_time as fastest_gate_time
@@ -24,5 +23,6 @@ from cablelib.channels._placement import distinct_membranes as distinct_membrane
 from cablelib.channels._placement import over_whole_branches as over_whole_branches
 from cablelib.channels._protocol import Channels, Excitable
 from cablelib.channels._protocol import Profile as Profile
+from cablelib.channels._table import FixedRate as FixedRate
 
 __all__ = ["ActiveMembrane", "Channel", "Channels", "Excitable", "Gate"]

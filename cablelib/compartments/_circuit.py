@@ -21,8 +21,9 @@ Nodes = NDArray | slice
 class Circuit:
     """Each mesh's nodes follow the last one's, from its entry in `offsets`.
 
-    All leaks are summed once. Channels that have the same gates share one Gating, whichever mesh
-    they are in. A membrane that only follows the protocol is left to step itself.
+    All leaks are summed once, into `leak`: a row of Σ g and a row of Σ gE. Channels that have the
+    same gates share one Gating, whichever mesh they are in. A membrane that only follows the
+    protocol is left to step itself.
     """
 
     def __init__(self, meshes: Sequence[Mesh], dt: float, rest: float | None) -> None:
@@ -43,10 +44,10 @@ class Circuit:
                 self._add(region._replace(owners=region.owners + start), reversal)
         self.gatings = [self._gating(kinds, parts) for kinds, parts in self._gated.items()]
         self.has_channels = bool(self.gatings or self.others)
-        # Most often one Gating has every node, and there is nothing to add to its totals.
+        self._origin = np.zeros(self.size)
         parts = [*self.gatings, *self.others]
         is_alone = len(parts) == 1 and isinstance(parts[0][0], slice)
-        self._everywhere = self.gatings[0][1] if is_alone else None
+        self._only_gating = self.gatings[0][1] if is_alone else None
 
     def first_guess(self) -> NDArray:
         """At the resting state."""
@@ -57,30 +58,27 @@ class Circuit:
         for nodes, channels in [*self.gatings, *self.others]:
             channels.settle(V[nodes])
 
-    def advanced(self, V: NDArray) -> NDArray:
-        """Move the gates on by a step, and give `totals`."""
+    def measure_from(self, origin: NDArray) -> None:
+        """From now on, `advanced` measures its voltages and reversal potentials from these."""
+        self._origin = origin
         for nodes, gating in self.gatings:
-            gating.advance(V[nodes])
-        for own, channels in self.others:
-            channels.advance(V[own])
-        return self.totals(V)
+            gating.measure_from(origin[nodes])
 
-    def totals(self, V: NDArray) -> NDArray:
-        """Two new rows, like `leak` but for all else in the membrane: Σ g and Σ gE at each node."""
-        if self._everywhere:
-            return self._everywhere.totals()
-        totals = np.zeros((2, self.size))
+    def advanced(self, v: NDArray) -> NDArray:
+        """Move the gates on by a step. Give two rows like `leak`, for all else in the membrane."""
+        # Most often one Gating has every node, and there is nothing to add to its totals.
+        if only := self._only_gating:
+            only.advance(v)
+            return only.totals()
         for nodes, gating in self.gatings:
-            totals[:, nodes] += gating.totals()
+            gating.advance(v[nodes])
         for own, channels in self.others:
-            outward, slope = channels.current(V[own])
-            totals[0, own] += slope
-            totals[1, own] += slope * V[own] - outward
-        return totals
+            channels.advance(self._origin[own] + v[own])
+        return self._totals(v)
 
     def membrane(self, V: NDArray) -> tuple[NDArray, NDArray]:
         """The current inward through each node's membrane, and its conductance."""
-        conductance, source = self.leak + self.totals(V)
+        conductance, source = self.leak + self._totals(V)
         return source - conductance * V, conductance
 
     def add_axial(self, V: NDArray, inward: NDArray) -> NDArray:
@@ -99,6 +97,17 @@ class Circuit:
     def solver(self, dtype: DTypeLike) -> Solver:
         """The diagonal that it is given must include `coupling`."""
         return Solver(self.parents, self.axial, dtype)
+
+    def _totals(self, v: NDArray) -> NDArray:
+        totals = np.zeros((2, self.size))
+        for nodes, gating in self.gatings:
+            totals[:, nodes] += gating.totals()
+        for own, channels in self.others:
+            here = v[own]
+            outward, slope = channels.current(self._origin[own] + here)
+            totals[0, own] += slope
+            totals[1, own] += slope * here - outward
+        return totals
 
     def _add(self, region: Region, rest: float) -> None:
         membrane, owners = region.membrane, region.owners

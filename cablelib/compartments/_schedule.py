@@ -138,9 +138,9 @@ def columns_of(numbers: list[int]) -> NDArray | slice:
     return slice(numbers[0], numbers[-1] + 1) if is_unbroken else np.array(numbers)
 
 
-def block_for(waveforms: Iterable[Waveform]) -> int:
-    """A short block stays in the processor's cache, and a long one calls a function less often."""
-    return 1024 if any(map(_is_function, waveforms)) else 256
+def block_for(waveforms: Sequence[Waveform]) -> int:
+    """A short block of many waveforms stays in the cache, but calls any functions more often."""
+    return 256 if len(waveforms) > 50 and not any(map(_is_function, waveforms)) else 1024
 
 
 def probes_for(waveforms: Iterable[Waveform]) -> int:

@@ -158,7 +158,7 @@ def simulate_many(
     if not runs:
         return []
     steps = every * math.ceil(duration / (dt * every) - 1e-9)
-    block = block_for(_drives.waveform_of(source) for _, given in runs for source in given)
+    block = block_for([_drives.waveform_of(source) for _, given in runs for source in given])
     clock = Clock(
         float(earlier[0].t[-1]) if earlier else 0.0, dt, steps, every, THETA[method], block
     )

@@ -38,6 +38,7 @@ def step_through(
     to add its g to one row of `equations`, and its gE + I to the other. Each node's v, x and E are
     measured from its start, so that rounding cannot disturb a cell at rest.
     """
+    circuit.measure_from(start)
     dtype, per_theta = complex if clock.is_complex else float, np.array(1 / (clock.theta or 1))
     per_volt, (leak, leak_source) = circuit.capacitance / clock.dt * per_theta, circuit.leak
     at_start = circuit.add_axial(start, leak_source - leak * start)
@@ -52,9 +53,7 @@ def step_through(
                 drive.load(block)
             for step in () if is_over else shown.counted(block):
                 if has_channels:
-                    totals = circuit.advanced(start + v)
-                    np.add(fixed, totals, equations)
-                    sources -= totals[0] * start
+                    np.add(fixed, circuit.advanced(v), equations)
                 else:
                     equations[...] = fixed
                 sources += per_volt * v
