@@ -19,8 +19,8 @@ from cablelib.compartments._clock import Clock
 class Events:
     """A waveform in which each event adds e^(−t/decay) − e^(−t/rise), scaled to the height `peak`.
 
-    Give it to a `Synapse` or a `Current`, or call it with times in seconds. Each value costs one
-    search among the events, however many of them overlap.
+    Give it to a `Synapse` or a `Current`, or call it with times in seconds. A simulation takes its
+    exact mean over each step. A call costs one search for each time, however many events overlap.
 
     Parameters
     ----------

@@ -19,7 +19,7 @@ from cablelib.compartments._ordering import along_a_band, peel
 
 # A round costs several calls however small it is. So few nodes, whose matrix has so narrow a band,
 # are solved sooner by one call.
-_FEW_NODES, _NARROW_BAND = 200, 16
+_FEW_NODES, _NARROW_BAND = 200, 12
 
 
 class _Call(NamedTuple):

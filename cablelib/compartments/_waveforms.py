@@ -63,5 +63,5 @@ class Sampled:
         return np.interp(_checks.real("t", t), np.asarray(self.t), np.asarray(self.values))
 
 
-# A constant from t = 0, a Pulse, a Sampled, or a function of an array of times in seconds.
+# A constant from t = 0, a Pulse, a Sampled, Events, or a function of an array of times in seconds.
 Waveform = float | Pulse | Sampled | Callable[[NDArray], ArrayLike]

@@ -158,3 +158,12 @@ def test_what_is_impossible_is_refused_by_name(make, error, words):
 def test_a_wrong_unit_warns(make):
     with pytest.warns(UnitWarning):
         make()
+
+
+def test_a_gates_function_is_read_afresh_in_each_run():
+    half = {"at": -40 * mV}
+    gate = Gate(steady=lambda V: 1 / (1 + np.exp((half["at"] - V) / (10 * mV))), tau=ms, name="x")
+    patch = Tree(BALL, ActiveMembrane(1, 0.01, [Channel(1, -60 * mV, [gate])]), um)
+    for half["at"] in (-40 * mV, -60 * mV):
+        run = simulate(patch, ms, ms / 10, record=["soma"], initial=-60 * mV, keep=["gates"])
+        assert run.gates["x"] == pytest.approx(gate.steady(-60 * mV), rel=1e-4)

@@ -11,6 +11,7 @@ from cablelib import Branch, Cable, Morphology, Passive, PassiveTree, read_swc, 
 from cablelib.compartments import Along, Current, Fibre, Tree, simulate
 from cablelib.compartments._circuit import Circuit
 from cablelib.compartments._mesh import Mesh
+from cablelib.compartments._ordering import peel
 from cablelib.compartments._solver import Solver
 from cablelib.squid import HodgkinHuxley
 from cablelib.units import mm, ms, nA, um, us
@@ -45,9 +46,28 @@ def test_the_solver_against_a_dense_one_on_any_forest(seed, size, kind):
     matrix = np.zeros((size, size), own.dtype)
     matrix[nodes, parents] = matrix[parents, nodes] = -g
     matrix[nodes, nodes] = diagonal
-    assert Solver(parents, g, own.dtype).solve(np.array([diagonal, b])) == pytest.approx(
-        np.linalg.solve(matrix, b), rel=1e-6, abs=1e-9
+    solver, expected = Solver(parents, g, own.dtype), np.linalg.solve(matrix, b)
+    for size_of_b in (1, -2):  # it works in place, and must start afresh
+        assert solver.solve(np.array([diagonal, size_of_b * b])) == pytest.approx(
+            size_of_b * expected, rel=1e-6, abs=1e-9
+        )
+
+    tips = np.sum(np.bincount(parents[parents != nodes], minlength=size) == 0) + 1
+    assert len(peel(parents)[0]) <= 1 + np.log2(tips)
+
+
+@pytest.mark.parametrize("stems", [2, 3, 12, 30, 60])
+def test_equal_stems_on_a_soma_are_one_stem_that_many_times_as_conductive(stems):
+    """Their matrix is a path, a narrow band, a wide one, and too large for a band."""
+    each, together = Passive(2, 6, 0.004), Passive(2 / stems, 6 / stems, 0.004 * stems)
+    star, one = (
+        Morphology([Branch(0, tip + 1, 100 * um, um) for tip in range(count)], 10 * um)
+        for count in (stems, 1)
     )
+    models = Tree(star, each, 25 * um), Tree(one, each, 25 * um, membranes={1: together})
+    options = {"inputs": [Current(0, nA)], "record": [0, 1], "method": "crank-nicolson"}
+    many, single = (simulate(model, ms, 20 * us, **options).V for model in models)
+    assert many == pytest.approx(single, rel=1e-9)
 
 
 @pytest.mark.parametrize("index", range(7))
