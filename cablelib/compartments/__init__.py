@@ -9,9 +9,9 @@ part of ΔV for θ = (1 + j)/2. It is of second order like Crank–Nicolson, but
 advanced half a step out of phase with the voltage, which keeps that order.
 
 A **waveform** is a number, a `Pulse`, a `Sampled`, `synapses.Events`, or a function of an array of
-times in seconds. Each step gets its mean, which is exact for all but the last. A function is sampled
-64 times in each step, or as few as twice if the run has dozens of functions, and again finely
-wherever it jumps. So write a pulse that could fall between those samples as a `Pulse` or a
+times in seconds. Each step gets its mean, which is exact for all but the last. A function is
+sampled 64 times in each step, or as few as twice if the run has dozens of functions, and again
+finely wherever it jumps. So write a pulse that could fall between those samples as a `Pulse` or a
 `Sampled`.
 """
 

@@ -84,9 +84,8 @@ class Schedule:
         # The smaller of the two halves' rises cannot carry a value past either edge.
         early, late = mean - edges[:-1], edges[1:] - mean
         rise = np.clip(early, np.minimum(late, 0), np.maximum(late, 0))
-        rise[
-            :, [column for column, waveform in self._simple.items() if isinstance(waveform, Pulse)]
-        ] = 0
+        pulses = [column for column, own in self._simple.items() if isinstance(own, Pulse)]
+        rise[:, pulses] = 0
         return mean + 1j * rise, edges
 
     def warn_of_units(self, scale: float = 1.0) -> None:
