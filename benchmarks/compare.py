@@ -29,6 +29,15 @@ def timed(run: Run, repeats: int = 3) -> tuple[float, Any]:
     return min(times), result
 
 
+def timed_in_turn(runs: dict[str, Run]) -> dict[str, tuple[float, Any]]:
+    """Each run's median CPU time and its result. They take turns, as the machine's speed drifts."""
+    turns: list[list[tuple[float, Any]]] = []
+    while len(turns) < 3 or sum(seconds for turn in turns for seconds, _ in turn) < 6:
+        turns.append([timed(run, repeats=1) for run in runs.values()])
+    medians = np.median([[seconds for seconds, _ in turn] for turn in turns], axis=0).tolist()
+    return {side: (medians[n], turns[0][n][1]) for n, side in enumerate(runs)}
+
+
 def report(side: str, seconds: float, error: str, ours: float) -> None:
     print(f"  {side:44} {seconds / ms:9.2f} ms  {seconds / ours:7.2f} × ours   {error}", flush=True)
 
@@ -68,8 +77,6 @@ def impedance_maps() -> None:
 
 def squid_speed() -> None:
     print("The squid's speed to 0.1%, each peer on the cheapest grid found that gives it")
-    ours, speed = timed(squid.conduction_velocity)
-    report("cablelib", ours, f"{speed / problems.SQUID_SPEED - 1:+.3%}", ours)
     # Odd multiples of 10 put a segment's centre on both recording sites.
     grids = itertools.product(
         [30, 50, 70, 90, 110, 130, 150, 210, 310], 2.5 * ms / 100 / 1.25 ** np.arange(26)
@@ -80,11 +87,11 @@ def squid_speed() -> None:
             run = peer.transient(problems.SQUID, segments, dt)
             error = problems.speed(*run()) / problems.SQUID_SPEED - 1
             if abs(error) < 1e-3:
+                times = timed_in_turn({"cablelib": squid.conduction_velocity, side: run})
+                (ours, speed), (theirs, _) = times.values()
+                report("cablelib", ours, f"{speed / problems.SQUID_SPEED - 1:+.3%}", ours)
                 report(
-                    f"{side}, {segments} segments, {dt / us:.2g} µs",
-                    timed(run)[0],
-                    f"{error:+.3%}",
-                    ours,
+                    f"{side}, {segments} segments, {dt / us:.2g} µs", theirs, f"{error:+.3%}", ours
                 )
                 break
         else:

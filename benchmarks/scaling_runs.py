@@ -7,9 +7,10 @@ import tracemalloc
 
 import numpy as np
 
-from benchmarks.our_cells import synapse
+from benchmarks.real_cells import DECAY, RISE
 from cablelib import Passive, read_swc, synthetic
-from cablelib.compartments import Tree, simulate
+from cablelib.compartments import Synapse, Tree, simulate
+from cablelib.synapses import Events
 from cablelib.units import ms, nS, um, us
 
 _CELL = read_swc(io.StringIO(synthetic.pyramidal_swc(seed=0)))
@@ -21,7 +22,9 @@ def _run(
 ) -> float:
     rng = np.random.default_rng(0)
     events = zip(rng.choice(len(_CELL), synapses), rng.uniform(0, duration, synapses), strict=True)
-    inputs = [synapse(_CELL.sites[row], onset, 0.5 * nS) for row, onset in events]
+    inputs = [
+        Synapse(_CELL.sites[row], Events(onset, 0.5 * nS, RISE, DECAY), 0) for row, onset in events
+    ]
     membranes = {site: dataclasses.replace(_MEMBRANE) for site in _CELL.sites if copies}
     began = time.process_time()
     model = Tree(_CELL, _MEMBRANE, spacing, membranes=membranes)
