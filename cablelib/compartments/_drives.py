@@ -195,8 +195,10 @@ class BlockedSynapses(Synapses):
         """V has a column for each synapse."""
         shares = np.empty(V.shape)
         for block, own in self._blocks:
-            here = V[..., own]
-            shares[..., own] = np.broadcast_to(block(here.ravel()), here.size).reshape(here.shape)
+            here = V.T[own]
+            shares.T[own] = _checks.applied("block", block, here.ravel(), "voltages").reshape(
+                here.shape
+            )
         return shares
 
 

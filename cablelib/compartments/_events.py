@@ -138,14 +138,18 @@ class Trains:
         peaks = np.empty(len(times))
         for train, count, end in zip(trains, counts, accumulate(counts), strict=True):
             peaks[end - count : end] = train.peak
-        order = np.argsort(times, kind="stable")[: np.sum(times - shift <= clock.time(clock.steps))]
-        times, sizes = times[order], peaks[order] / kind._shape(kind.peak_time)
-        self._owners = np.repeat(np.arange(len(trains)), counts)[order]
+        is_due = times - shift <= clock.time(clock.steps)
+        times, sizes = times[is_due], peaks[is_due] / kind._shape(kind.peak_time)
+        owners = np.repeat(np.arange(len(trains)), counts)[is_due]
+        firsts = np.ceil((times - shift - clock.start) / dt).clip(0, clock.steps).astype(int)
+        ages = np.maximum(clock.time(firsts) - times, 0)
+        effects = sizes * [kind._shape(ages), np.exp(-ages / kind.decay), kind._areas(ages)[1] / dt]
 
-        self._firsts = np.ceil((times - shift - clock.start) / dt).clip(0, clock.steps).astype(int)
-        ages = np.maximum(clock.time(self._firsts) - times, 0)
-        self._weights = (sizes * [kind._shape(ages), np.exp(-ages / kind.decay)]).T
-        self._in_step_before = sizes * kind._areas(ages)[1] / dt
+        # The events of one train in one step act as one, and these are put in order of time.
+        merged, which = np.unique(firsts * len(trains) + owners, return_inverse=True)
+        self._firsts, self._owners = np.divmod(merged, len(trains))
+        sums = np.array([np.bincount(which, effect, len(merged)) for effect in effects], float)
+        self._weights, self._in_step_before = sums[:2].T, sums[2]
 
         since = dt * np.arange(min(clock.block, clock.steps) + 1)
         at_edges = np.array([kind._left_of_rise(since), kind._shape(since)])
@@ -162,7 +166,7 @@ class Trains:
         """
         curves = self._curves[: 2 * len(block) + 2]
         both = curves.dot(self._carried)
-        due = slice(self._done, self._firsts.searchsorted(block.stop, "right"))
+        due = slice(self._done, int(self._firsts.searchsorted(block.stop, "right")))
         owners, weights = self._owners[due], self._weights[due]
         firsts = self._firsts[due] - block.start
         for owner, row, own in zip(owners.tolist(), (2 * firsts).tolist(), weights, strict=True):

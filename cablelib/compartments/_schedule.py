@@ -138,8 +138,11 @@ def columns_of(numbers: list[int]) -> NDArray | slice:
 
 
 def block_for(waveforms: Sequence[Waveform]) -> int:
-    """A short block of many waveforms stays in the cache, but calls any functions more often."""
-    return 256 if len(waveforms) > 50 and not any(map(_is_function, waveforms)) else 1024
+    """A short block stays in the cache. That pays only where many waveforms share their calls."""
+    shapes = [(own.rise, own.decay) for own in waveforms if type(own) is Events]
+    calls = len(set(shapes)) + len(waveforms) - len(shapes)
+    has_functions = any(map(_is_function, waveforms))
+    return 256 if len(waveforms) > 50 * calls and not has_functions else 1024
 
 
 def probes_for(waveforms: Iterable[Waveform]) -> int:

@@ -33,7 +33,7 @@ def charge(events, start, end):
     return quad(events, start, end, points=kinks or None, epsabs=0, epsrel=1e-12, limit=200)[0]
 
 
-@pytest.mark.parametrize("idle", [0, 60])  # many inputs have shorter blocks
+@pytest.mark.parametrize("idle", [0, 120])  # many trains of one shape have shorter blocks
 @pytest.mark.parametrize("rise", [0, 0.01 * ms, 1 * ms, 3 * ms * (1 - 1e-9), 3 * ms])
 def test_events_deliver_their_exact_charge_by_every_step(rise, idle):
     steps = np.array([-9.5, 0, 3.2, 3.7, 40, 255.5, 256, 256.1, 1023.9, 1024, 1099.5, 1100, 1200])
@@ -43,7 +43,7 @@ def test_events_deliver_their_exact_charge_by_every_step(rise, idle):
         Events([], pA, rise, 3 * ms),
         Events([1020.1 * DT] * 2, pA, rise, 3 * ms),
     ]
-    inputs = [Current("soma", waveform) for waveform in [*trains, *[0.0] * idle]]
+    inputs = [Current("soma", waveform) for waveform in [*trains, *[trains[2]] * idle]]
     options = {"record": ["soma"], "initial": 0.0, "method": "crank-nicolson"}
     run = simulate(CAPACITOR, 1100 * DT, DT, inputs=inputs, **options)
 
