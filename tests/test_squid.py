@@ -6,6 +6,7 @@ from cablelib import UnitWarning, squid
 from cablelib.compartments import Current, Fibre, Pulse, simulate
 from cablelib.units import cm, mm, ms, mV, ohm, uA, um, us
 from tests.examples import SQUID
+from tests.shooting import is_too_fast
 
 
 def test_published_resting_potentials():
@@ -63,37 +64,11 @@ def test_gates_along_a_trace():
     assert membrane.gates(t, -65 * mV + 20 * t) == pytest.approx(exact.y, abs=1e-5)
 
 
-def speed_by_shooting(celsius, bracket):
-    """As in the 1952 paper: the wave's ODE flies off one way if too slow, and else the other."""
-    membrane, diffusion = squid.HodgkinHuxley(celsius=celsius), 238 * um / (2 * 0.354 * 0.01)
-
-    def too_fast(speed):
-        def slopes(t, y):
-            alpha, beta = membrane.rates(np.clip(y[0], -0.5, 0.5))
-            charging = y[1] + membrane.currents(y[0], y[2:]).sum() / membrane.Cm
-            return np.r_[y[1], speed**2 / diffusion * charging, alpha - (alpha + beta) * y[2:]]
-
-        def escapes(t, y):
-            return (y[0] - 0.08) * (y[0] + 0.09)
-
-        escapes.terminal = True
-        start = np.r_[
-            membrane.rest + 1e-6, 1e-6 * speed**2 / diffusion, membrane.steady_gates(membrane.rest)
-        ]
-        return (
-            solve_ivp(slopes, (0, 0.1), start, "LSODA", events=escapes, rtol=1e-8, atol=1e-11).y[
-                0, -1
-            ]
-            > 0
-        )
-
-    return [too_fast(speed) for speed in bracket]
-
-
 @pytest.mark.parametrize("celsius", [-2, 6.3, 12, 18.5, 25, 30, 32.5, 33.3])
 def test_the_speed_is_within_a_thousandth_of_the_travelling_waves(celsius):
     speed = squid.conduction_velocity(celsius=celsius)
-    assert speed_by_shooting(celsius, [0.999 * speed, 1.001 * speed]) == [False, True]
+    assert not is_too_fast(celsius, 0.999 * speed)
+    assert is_too_fast(celsius, 1.001 * speed)
 
 
 @pytest.mark.parametrize(("celsius", "speed", "peak"), [(18.5, 18.73, 25.6), (6.3, 12.315, 38.0)])

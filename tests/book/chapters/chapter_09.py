@@ -8,6 +8,7 @@ from cablelib.compartments import Current, Fibre, Pulse, simulate
 from cablelib.units import cm, mm, mS, ms, mV, nC, uA, uF, um, us, uV
 from tests.book.claims import constants, curvature, random_cable, slope, world_of
 from tests.examples import SQUID
+from tests.shooting import wave_speed
 
 WARM = squid.HodgkinHuxley(celsius=18.5)
 COLD = squid.HodgkinHuxley(celsius=6.3)
@@ -323,7 +324,8 @@ def numbers_of_the_spike():
     yield "This is {} ms, and the length is {} mm", foot_time / ms, foot_time * speed / mm
     at_rest = resting_lengths()[0]
     yield "between {} and {} mm", *(np.log(6) * np.array([foot_time * speed, at_rest]) / mm)
-    radius = 238 * um * (100 / speed) ** 2
+    # The count goes as the fourth power of the speed, so 0.1% would not give its three digits.
+    radius = 238 * um * (100 / wave_speed(WARM.celsius, near=speed)) ** 2
     yield "to {} mm. About {} thousand", radius / mm, (radius / (10 * um)) ** 2 / 1000
     sodium = WARM.currents(run.V[0], WARM.gates(run.t, run.V[0]))[0]
     entered = -np.trapezoid(sodium - sodium[0], run.t)
