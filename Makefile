@@ -49,7 +49,7 @@ bench: $(VENV)/.bench
 # The library's tests, with the oldest versions that pyproject.toml allows.
 oldest:
 	$(PYTHON) -m venv --clear _build/oldest
-	grep -oE '"(numpy|scipy|matplotlib|ipywidgets|schemdraw)>=[0-9.]+' pyproject.toml \
+	grep -oE '"(numpy|scipy|matplotlib|ipywidgets|schemdraw|neo)>=[0-9.]+' pyproject.toml \
 	  | sed 's/"//; s/>=/==/' > _build/oldest/wanted.txt
 	grep -hE '^(beautifulsoup4|hypothesis|mpmath|pytest|jupytext|pybtex)==' requirements-test.txt \
 	  binder/requirements.txt constraints.txt \

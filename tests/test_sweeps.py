@@ -332,7 +332,7 @@ def test_axon_files_that_are_cut_short_or_misused(name):
     for length in (4, 600, 7000, 100_000):
         with pytest.raises(ValueError, match="damaged or cut short"):
             read(axon(name)[:length])
-    with pytest.raises(ValueError, match="channel=5 .* 0 is 'IN 0'"):
+    with pytest.raises(ValueError, match="channel=5 .* 0 is 'IN ?0'"):
         read(axon(name), channel=5)
     with pytest.raises(ValueError, match="its own units"):
         read(axon(name), units=("ms", "mV"))
