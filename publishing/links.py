@@ -20,6 +20,7 @@ def register(app: Sphinx) -> None:
     app.connect("config-inited", _locate)
     app.connect("doctree-resolved", _add_rows)
     app.connect("html-page-context", _keep_the_title_text)
+    app.connect("html-page-context", _name_the_home_link, priority=600)  # after the theme has
 
 
 def _locate(app: Sphinx, config: Config) -> None:
@@ -35,12 +36,22 @@ def _keep_the_title_text(
 ) -> None:
     """The theme would take a title for HTML, and a heading in the source would be Markdown."""
     book = settings.read(os.environ)
-    title = f'<span class="mathjax_ignore">{html.escape(book.title)}</span>'
+    title = _as_html(book.title)
     context["theme_logo"] = {"text": title}
     if page == "search":
         context["docstitle"] = html.escape(book.title)
     if page == app.config.root_doc and book.is_course:
         context["body"] = re.sub("(?<=<h1>)[^<]*", lambda _: title, context["body"], count=1)
+
+
+def _name_the_home_link(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
+) -> None:
+    context["root_title"] = _as_html(settings.read(os.environ).title)
+
+
+def _as_html(title: str) -> str:
+    return f'<span class="mathjax_ignore">{html.escape(title)}</span>'
 
 
 def _add_rows(app: Sphinx, doctree: nodes.document, page: str) -> None:

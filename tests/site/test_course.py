@@ -167,6 +167,7 @@ def test_the_title_name_and_term_are_everywhere_and_stay_text(course, browser):
         assert TITLE in page.title()
         if path.startswith("chapters"):
             assert page.locator(".logo__title").first.text_content().strip() == TITLE
+            assert page.locator(".bd-sidenav__home-link a").text_content().strip() == TITLE
             assert page.locator("i:text('Nerves')").count() == 0
     page.close()
     assert not [path for path in site.rglob("*.html") if "<i>Nerves" in path.read_text("utf-8")]
