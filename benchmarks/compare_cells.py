@@ -33,8 +33,9 @@ def compare(name: str, work: Work) -> None:
         return
 
     print("  at equal error, or as near as each peer came")
+    our_error = error(*ours())
     for side, peer in _PEERS.items():
-        spacing, dt = _grid_for(error(*ours()), peer, work, error)
+        spacing, dt = _grid_for(our_error, peer, work, error)
         label = f"{side}, {spacing / um:.3g} µm, {dt / us:.3g} µs"
         _race(ours, {label: peer.transient(work, spacing, dt)}, error, with_ours=False)
 
